@@ -70,7 +70,7 @@ internal sealed class Detours(UsualProbes usual, DisruptionOptions options)
     // By link, the trips that it gains or loses, over those of the closed link. The vicinity's other links are there with 0.
     private Dictionary<int, float> PatternOf(int link, HashSet<int> closed)
     {
-        HashSet<int> near = [.. router.Vicinity(link, InteractionVicinities * options.VicinityMetres).Where(closed.Contains)];
+        HashSet<int> near = router.InVicinity(closed, link, InteractionVicinities * options.VicinityMetres);
         string key = $"{link}:{string.Join(',', near.Order())}";
         if (patterns.TryGetValue(key, out Dictionary<int, float>? known))
         {

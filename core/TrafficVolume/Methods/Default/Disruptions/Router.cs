@@ -5,6 +5,9 @@ namespace TrafficVolume.Methods.Default.Disruptions;
 /// <summary>One driver's idea of how long each link takes. Drivers with the same key agree.</summary>
 internal readonly record struct Driver(uint Key, float Spread)
 {
+    /// <summary>No link's factor is lower.</summary>
+    public float LeastFactor => Math.Max(0, 1 - (Spread * MathF.Sqrt(3)));
+
     /// <summary>A factor on the link's time, with that standard deviation about 1.</summary>
     public float FactorOn(int link)
     {
@@ -31,7 +34,8 @@ internal sealed class Router
     private readonly float[] reached;
     private readonly int[] previous;
     private readonly List<int> touched = [];
-    private readonly PriorityQueue<int, float> queue = new();
+    private readonly PriorityQueue<(int Link, float Cost), float> queue = new();
+    private readonly Lazy<Landmarks> landmarks;
 
     public Router(RoadNetwork network, float[] freeSpeedKph)
     {
@@ -52,6 +56,7 @@ internal sealed class Router
         isClosed = new bool[seconds.Length];
         reached = [.. Enumerable.Repeat(float.PositiveInfinity, seconds.Length)];
         previous = new int[seconds.Length];
+        landmarks = new(() => new(network, UsualSecondsOfSteps()));
     }
 
     /// <summary>From the end of the path's first link to the end of its last.</summary>
@@ -80,13 +85,19 @@ internal sealed class Router
     }
 
     /// <summary>The links that lie within so many metres of road from this one, in any direction, and the link itself.</summary>
-    public int[] Vicinity(int centre, float metres)
+    public int[] Vicinity(int centre, float metres) => [.. Outward(centre, metres)];
+
+    /// <summary>Those of some links that are in the <see cref="Vicinity"/>. The search ends once it has them all.</summary>
+    public HashSet<int> InVicinity(IReadOnlySet<int> links, int centre, float metres) =>
+        [.. Outward(centre, metres).Where(links.Contains).Take(links.Count)];
+
+    // Nearest first. No other search may begin until this one is done with.
+    private IEnumerable<int> Outward(int centre, float metres)
     {
-        List<int> near = [];
         Begin(centre);
         while (TryNext(out int link, out float distance) && distance <= metres)
         {
-            near.Add(link);
+            yield return link;
             float beyond = link == centre ? 0 : distance + network.Metres[link];
             foreach (int next in network.Downstream(link))
             {
@@ -98,12 +109,12 @@ internal sealed class Router
                 Reach(next, link, beyond);
             }
         }
-
-        return [.. near];
     }
 
+    // A*: the link that could lead to the quickest way comes first, and one that cannot meet the limit is left out.
     private bool Search(int from, int to, Driver driver, float mostSeconds)
     {
+        Landmarks bounds = landmarks.Value;
         Begin(from);
         while (TryNext(out int link, out float cost) && cost <= mostSeconds)
         {
@@ -115,17 +126,27 @@ internal sealed class Router
             int turn = network.FirstTurn(link);
             foreach (int next in network.Downstream(link))
             {
-                if (!isClosed[next])
+                float longer = cost + Seconds(turn++, next, driver);
+                if (longer < reached[next] && !isClosed[next])
                 {
-                    Reach(next, link, cost + Seconds(turn, next, driver));
+                    float leastLeft = driver.LeastFactor * bounds.LeastSeconds(next, to);
+                    if (longer + leastLeft <= mostSeconds)
+                    {
+                        Reach(next, link, longer, leastLeft);
+                    }
                 }
-
-                turn++;
             }
         }
 
         return false;
     }
+
+    private float[] UsualSecondsOfSteps() =>
+    [
+        .. Enumerable.Range(0, network.LinkCount)
+            .SelectMany(link => network.Downstream(link).ToArray())
+            .Select((onto, turn) => Seconds(turn, onto, driver: default)),
+    ];
 
     private void SetClosed(IReadOnlyCollection<int> links, bool closed)
     {
@@ -145,27 +166,29 @@ internal sealed class Router
         Reach(link, link, 0);
     }
 
-    private void Reach(int link, int from, float cost)
+    private void Reach(int link, int from, float cost, float leastLeft = 0)
     {
         if (cost < reached[link])
         {
             touched.Add(link);
             reached[link] = cost;
             previous[link] = from;
-            queue.Enqueue(link, cost);
+            queue.Enqueue((link, cost), cost + leastLeft);
         }
     }
 
     private bool TryNext(out int link, out float cost)
     {
-        while (queue.TryDequeue(out link, out cost))
+        while (queue.TryDequeue(out (int Link, float Cost) next, out _))
         {
+            (link, cost) = next;
             if (cost <= reached[link])
             {
                 return true;
             }
         }
 
+        (link, cost) = (-1, 0);
         return false;
     }
 }

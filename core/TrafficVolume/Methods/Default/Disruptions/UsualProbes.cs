@@ -40,7 +40,7 @@ internal sealed class UsualProbes
         for (int slot = 0; slot < totals.Length; slot++)
         {
             ReadMeans(slot, slotMeans);
-            totals[slot] = (float)slotMeans.Sum(mean => (double)mean);
+            totals[slot] = TotalOf(slotMeans);
             TensorPrimitives.MultiplyAdd(slotMeans, 1f / totals.Length, Means, Means);
         }
 
@@ -95,6 +95,17 @@ internal sealed class UsualProbes
         }
 
         return Math.Max(0, 1 - turning);
+    }
+
+    private static float TotalOf(ReadOnlySpan<float> means)
+    {
+        double total = 0;
+        foreach (float mean in means)
+        {
+            total += mean;
+        }
+
+        return (float)total;
     }
 
     // Without trips, traffic is taken to split as the probes on the links ahead do, and never to turn back.
