@@ -46,6 +46,9 @@ internal sealed class ProbeIngest
     /// <summary>A day with more bytes of paths than this has the rest read a file at a time, and so twice.</summary>
     public long MostHeldPathBytes { get; init; } = 400 << 20;
 
+    /// <summary><see cref="MatchFileAsync"/> matches a larger file in parts, so that its paths are never all in memory.</summary>
+    public int MostFixesAtOnce { get; init; } = 4_000_000;
+
     public IngestPruning Pruning => new(study, work, catalog);
 
     /// <summary>The probe files that are new or changed, or whose settings or companions are, in order of name.</summary>
@@ -63,15 +66,29 @@ internal sealed class ProbeIngest
         (await SourcesWithAsync(name, cancellation)).Data.GetValueOrDefault(name);
 
     /// <summary>Reads and matches one file. A file that cannot be read is recorded with the reason, and adds nothing.</summary>
-    public async Task<ProbeFileRecord> MatchFileAsync(string name, int threads, CancellationToken cancellation) =>
-        (await MatchOrSplitAsync(name, threads, mostFixes: null, cancellation)).Record;
+    public async Task<ProbeFileRecord> MatchFileAsync(string name, int threads, CancellationToken cancellation)
+    {
+        (ProbeFileRecord record, SplitFile? split) = await MatchOrSplitAsync(name, threads, MostFixesAtOnce, cancellation);
+        if (split is null)
+        {
+            return record;
+        }
+
+        for (int part = 0; part < split.Parts; part++)
+        {
+            await MatchPartAsync(split, part, threads, cancellation);
+        }
+
+        return await JoinPartsAsync(split, cancellation)
+            ?? throw new IOException($"The parts of {name} were deleted while it was being matched. Try again.");
+    }
 
     /// <summary>
     /// As <see cref="MatchFileAsync"/>, but a file with more fixes than given is only read and split.
     /// It stays pending until its parts have been matched and joined.
     /// </summary>
     public async Task<(ProbeFileRecord Record, SplitFile? Split)> MatchOrSplitAsync(
-        string name, int threads, int? mostFixes, CancellationToken cancellation)
+        string name, int threads, int mostFixes, CancellationToken cancellation)
     {
         ProbeSources sources = await SourcesWithAsync(name, cancellation);
         if (!sources.Data.TryGetValue(name, out ProbeSource? source))
@@ -92,7 +109,7 @@ internal sealed class ProbeIngest
                 // Trips that lie together match fastest, and a day is then aggregated from few parts.
                 int DayOf(int trip) => study.Clock.BinOf(read.Gps[trip].Fixes[0].Time) / study.Clock.BinsPerDay;
                 UnmatchedFile byPlace = read.InOrder([.. matcher.Value.OrderOf(read.Gps).OrderBy(DayOf)]);
-                return (read.Record, await parts.SplitAsync(source.Key, byPlace, mostFixes.Value, cancellation));
+                return (read.Record, await parts.SplitAsync(source.Key, byPlace, mostFixes, cancellation));
             }
 
             (MatchedFile file, ProbeFileRecord record) =

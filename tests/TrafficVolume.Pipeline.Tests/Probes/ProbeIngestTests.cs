@@ -10,6 +10,7 @@ public sealed class ProbeIngestTests : IDisposable
 {
     private readonly SmallStudy study = new();
     private readonly RecordingLog log = new();
+    private int mostFixesAtOnce = int.MaxValue;
 
     private static CancellationToken Token => TestContext.Current.CancellationToken;
 
@@ -25,6 +26,21 @@ public sealed class ProbeIngestTests : IDisposable
 
         Assert.Equal(once, Identity(await IngestAsync()));
         Assert.Contains(log.Lines, line => line.Contains("count once", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_file_matched_in_parts_gives_the_same_days_and_keeps_them_for_a_later_file()
+    {
+        string whole = Identity(await IngestAsync("elsewhere"));
+        Directory.Delete(study.Folder["study/probes"], recursive: true);
+        SimulatedStudy.WriteFixes(study.Study, "probes/most.csv", Trips.Skip(50));
+        mostFixesAtOnce = Trips.Sum(trip => trip.Fixes.Length) / 3;
+        await IngestAsync();
+        SimulatedStudy.WriteFixes(study.Study, "probes/rest.csv", Trips.Take(50));
+
+        Assert.Equal(whole, Identity(await IngestAsync()));
+        Assert.Equal(3, Directory.GetFiles(study.Folder["work"], "*-paths", SearchOption.AllDirectories).Length);
+        Assert.Empty(Directory.GetFiles(study.Folder["work"], "*-fixes", SearchOption.AllDirectories));
     }
 
     [Theory]
@@ -138,7 +154,11 @@ public sealed class ProbeIngestTests : IDisposable
 
     private static string Identity(ProbeHistory history) => Fingerprint.Of(history, history.Range);
 
-    private async Task<ProbeIngest> OpenAsync(string work, bool keepsRemovedFiles) => new(await Study.OpenAsync(study.Study, Token), new FolderStore(study.Folder[work]), log, keepsRemovedFiles);
+    private async Task<ProbeIngest> OpenAsync(string work, bool keepsRemovedFiles) =>
+        new(await Study.OpenAsync(study.Study, Token), new FolderStore(study.Folder[work]), log, keepsRemovedFiles)
+        {
+            MostFixesAtOnce = mostFixesAtOnce,
+        };
 
     private async Task<ProbeHistory> IngestAsync(string work = "work", bool keepsRemovedFiles = false)
     {
