@@ -59,7 +59,8 @@ internal sealed class ServiceContext(ServiceStores stores, ICheckpointStore chec
     {
         if (lastModel is not { Gnn: not null } model || model.Manifest.Id != id)
         {
-            lastModel = model = await new ModelStore(Stores.Work).LoadAsync(id, cancellation) ?? throw new InputException($"The files of model {id} are missing.");
+            lastModel = model = await new ModelStore(Stores.Work, lastStudy?.Item2).LoadAsync(id, cancellation)
+                ?? throw new InputException($"The files of model {id} are missing.");
         }
 
         return model;

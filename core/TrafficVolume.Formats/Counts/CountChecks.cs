@@ -124,11 +124,14 @@ internal static class CountChecks
         return columns is [{ Heading.IsChannel: true }, ..] ? $"\"countColumns\": [{headings}]" : null;
     }
 
+    // A group takes more memory than a reading, so only one place's are made at a time.
     private static (Reading First, Reading Rival)[] Rivals(Reading[] counted) =>
     [
-        .. counted.GroupBy(reading => (reading.Place, reading.Lane, reading.Class, reading.Start, reading.Seconds))
+        .. counted.GroupBy(reading => reading.Place)
+            .SelectMany(place => place.GroupBy(reading => (reading.Lane, reading.Class, reading.Start, reading.Seconds)))
             .SelectMany(same =>
-                same.DistinctBy(reading => reading.Vehicles).Skip(1).Select(rival => (same.First(), rival))),
+                same.DistinctBy(reading => reading.Vehicles).Skip(1).Select(rival => (First: same.First(), Rival: rival)))
+            .OrderBy(pair => pair.First.Line),
     ];
 
     private static bool HasSummaryCell(Table table)

@@ -36,6 +36,7 @@ internal sealed class ModelLifecycle(Study study, ProbeDays probes, ModelStore m
         List<Candidate> candidates = [];
         foreach (BinRange window in windows)
         {
+            ForgetOtherThan(window);
             ProbeHistory history = await probes.ReadToPoolAsync(window, cancellation);
             Model pooled = Model.Pool(study, method, history, window, OrdinaryProbes(method, history, window));
             string id = await models.AddAsync(pooled, settings, cancellation);
@@ -118,6 +119,9 @@ internal sealed class ModelLifecycle(Study study, ProbeDays probes, ModelStore m
         return last.Probes;
     }
 
+    // Called before a window is read, so that two are never in memory together.
+    private void ForgetOtherThan(BinRange window) => lastOrdinary = lastOrdinary?.Window == window ? lastOrdinary : null;
+
     private IEnumerable<GnnOptions> SettingsOfCandidates(EstimationMethod method, int seed) =>
         GnnMethods.Candidates(method, seed).Select(options => trainingSteps is { } steps
             ? options with { MaxSteps = steps, StepsPerValidation = Math.Clamp(steps / 4, 1, options.StepsPerValidation) }
@@ -126,6 +130,7 @@ internal sealed class ModelLifecycle(Study study, ProbeDays probes, ModelStore m
     private async Task<(Model Model, ProbeHistory History)> LoadAsync(string id, CancellationToken cancellation)
     {
         Model model = await models.LoadRequiredAsync(id, cancellation);
+        ForgetOtherThan(model.Manifest.Window);
         return model.Manifest.Layout == study.Layout
             ? (model, await probes.ReadWindowAsync(model.Manifest.Window, cancellation))
             : throw new InputException("The network or the clock changed during training. Start training again.");

@@ -11,7 +11,9 @@ namespace TrafficVolume.Pipeline.Models;
 internal sealed record CandidateProgress(bool Finished, double ValidationLoss, BinRange Validation);
 
 /// <summary>The steps that make a model, each idempotent: pool, train one or more candidates, and choose one.</summary>
-internal sealed class ModelStore(IArtifactStore store)
+/// <param name="store">Holds the models.</param>
+/// <param name="study">If given, a model of its layout shares its network, which spares reading and holding a copy.</param>
+internal sealed class ModelStore(IArtifactStore store, Study? study = null)
 {
     public const string Folder = "models/";
 
@@ -72,7 +74,9 @@ internal sealed class ModelStore(IArtifactStore store)
     public async Task<Model?> LoadAsync(string id, CancellationToken cancellation) => await ReadManifestAsync(id, cancellation) is { } manifest
         ? new(
             manifest,
-            NetworkFormat.Load(await store.ReadRequiredAsync(NameOf(id, "network.bin"), cancellation)),
+            manifest.Layout == study?.Layout
+                ? study.Network
+                : NetworkFormat.Load(await store.ReadRequiredAsync(NameOf(id, "network.bin"), cancellation)),
             manifest.CreateClock(),
             ProbeProfile.Load(await store.ReadRequiredAsync(NameOf(id, "profile.bin"), cancellation)),
             (await store.ReadAsync(NameOf(id, "gnn.bin"), cancellation))?.Bytes)

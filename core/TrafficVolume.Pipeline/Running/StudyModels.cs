@@ -17,7 +17,7 @@ internal sealed class StudyModels(StudyData data, IArtifactStore results, int? t
 {
     private static readonly StoredFormat PointerFormat = new("model pointer", 1);
 
-    private readonly ModelStore models = new(results);
+    private readonly ModelStore models = new(results, data.Study);
 
     private BinClock Clock => data.Study.Clock;
 

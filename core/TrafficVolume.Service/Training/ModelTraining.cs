@@ -66,7 +66,7 @@ internal sealed class ModelTraining(ServiceContext context)
         // Training needs the most memory of any step, and is rare enough that the routes can be worked out again.
         ingest.ReleaseMatcher();
         ProbeDays probes = (await ProbeDays.ListAsync(study, ingest, range: null, cancellation)).Before(tomorrow);
-        var lifecycle = new ModelLifecycle(study, probes, new(context.Stores.Work), context.Options.TrainingSteps, context.Log);
+        var lifecycle = new ModelLifecycle(study, probes, new(context.Stores.Work, study), context.Options.TrainingSteps, context.Log);
         return (lifecycle, ModelRegistry.OfService(context.Stores.Work, study.Layout));
     }
 }
