@@ -42,6 +42,11 @@ internal sealed class Lattice(SegmentGrid grid, Lazy<SegmentGrid> wideGrid, Matc
         OffNetworkFixes = 0;
         foreach (Observation observation in trip)
         {
+            links.Expect(observation.Point);
+        }
+
+        foreach (Observation observation in trip)
+        {
             Add(observation, links);
         }
 

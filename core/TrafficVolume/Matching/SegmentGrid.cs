@@ -55,6 +55,9 @@ internal sealed class SegmentGrid
         }
     }
 
+    /// <summary>Hints that the links near a point will soon be sought.</summary>
+    public void Expect(Vector2 point) => Prefetch.Start(SegmentsNear(point), lines: 2);
+
     /// <summary>Fills the span with the nearest point of each of the nearest links, nearest first, and returns how many there are.</summary>
     /// <param name="point">Where the fix is.</param>
     /// <param name="isUnderWay">
@@ -64,12 +67,7 @@ internal sealed class SegmentGrid
     /// <param name="nearest">Its length is the most that are wanted.</param>
     public int FindNearest(Vector2 point, bool isUnderWay, Span<Candidate> nearest)
     {
-        if (!cells.TryGetValue(Key(CellOf(point.X), CellOf(point.Y)), out (int Start, int Count) cell))
-        {
-            return 0;
-        }
-
-        ReadOnlySpan<int> near = members.AsSpan(cell.Start, cell.Count);
+        ReadOnlySpan<int> near = SegmentsNear(point);
         Span<long> keys = near.Length <= MostOnStack ? stackalloc long[near.Length] : new long[near.Length];
         keys = keys[..KeepNearestOfEachLink(point, near, keys)];
         if (isUnderWay)
@@ -97,6 +95,11 @@ internal sealed class SegmentGrid
 
     // A long's hash is the exclusive or of its halves, which would put every diagonal of cells in one bucket.
     private static long Key(int column, int row) => (column * 0x1_0000_9E37L) + row;
+
+    private ReadOnlySpan<int> SegmentsNear(Vector2 point) =>
+        cells.TryGetValue(Key(CellOf(point.X), CellOf(point.Y)), out (int Start, int Count) cell)
+            ? members.AsSpan(cell.Start, cell.Count)
+            : [];
 
     /// <summary>Writes a key for each link within the search distance, which sorts by distance and ends in the nearest segment's number.</summary>
     private int KeepNearestOfEachLink(Vector2 point, ReadOnlySpan<int> near, Span<long> keys)

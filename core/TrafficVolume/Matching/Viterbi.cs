@@ -54,6 +54,7 @@ internal sealed class Viterbi(DrivingEffort roads, HubLabels labels, MatchingOpt
                 1 => (options.EndOutlierCost, -1),
                 _ => (outside.Cost + options.BreakCost, outside.Last),
             };
+            ExpectRoutesAfter(lattice, now);
             Advance(lattice, now, joinCost, lastBeforeJoin);
             outside.Cost += options.UnmatchedCost;
             end = Cheaper(outside, (inside.Cost + options.EndOutlierCost, inside.Last));
@@ -74,6 +75,24 @@ internal sealed class Viterbi(DrivingEffort roads, HubLabels labels, MatchingOpt
     }
 
     private static (double Cost, int Last) Cheaper((double Cost, int Last) a, (double Cost, int Last) b) => b.Cost < a.Cost ? b : a;
+
+    private void ExpectRoutesAfter(Lattice lattice, int now)
+    {
+        if (now + 1 == lattice.Observations.Length)
+        {
+            return;
+        }
+
+        foreach (Candidate source in lattice.CandidatesOf(now))
+        {
+            labels.Outbound.Expect(source.Link);
+        }
+
+        foreach (Candidate target in lattice.CandidatesOf(now + 1))
+        {
+            labels.Inbound.Expect(target.Link);
+        }
+    }
 
     private void Advance(Lattice lattice, int now, double joinCost, int lastBeforeJoin)
     {

@@ -87,15 +87,23 @@ internal sealed class HubLabels
 
     private static void Label(ReadOnlySpan<Reached> tree, int rank, LabelSet labels)
     {
-        foreach (Reached reached in tree)
+        const int LinksAhead = 6;
+        for (int i = 0; i < tree.Length; i++)
         {
-            labels.Add(reached.Link, rank, reached.Route);
+            labels.Expect(tree[Math.Min(i + LinksAhead, tree.Length - 1)].Link);
+            labels.Add(tree[i].Link, rank, tree[i].Route);
         }
     }
 
     /// <summary>Finds the neighbour whose label holds the rest of the route, and makes the entry that neighbour's.</summary>
     private static int StepTowardHub(TurnGraph graph, LabelSet labels, int link, ref HubEntry entry)
     {
+        foreach (Step step in graph.StepsFrom(link))
+        {
+            Prefetch.Start(labels[step.Link], lines: 2);
+            Prefetch.Start(graph.StepsFrom(step.Link));
+        }
+
         foreach (Step step in graph.StepsFrom(link))
         {
             HubEntry rest = entry with { Effort = entry.Effort - step.Route.Effort };

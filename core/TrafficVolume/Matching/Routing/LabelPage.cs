@@ -3,6 +3,10 @@ namespace TrafficVolume.Matching.Routing;
 /// <summary>The labels of some consecutive links of a <see cref="LabelSet"/>, a row for each, packed into shared arrays.</summary>
 internal sealed class LabelPage(int rows)
 {
+    // A city's labels end with about a hundred entries, and every time that they outgrow their room they are all copied.
+    private const int FirstSpare = 64;
+    private const int LeastSpare = 24;
+
     // Later hubs are mostly nearer, so a label has its spare room in front.
     private readonly Label[] labels = new Label[rows];
 
@@ -19,6 +23,12 @@ internal sealed class LabelPage(int rows)
     {
         int at = labels[row].Start + place;
         return new(entries[at].Effort, details[at].Centimetres, details[at].FreeMilliseconds);
+    }
+
+    public void Expect(int row)
+    {
+        Prefetch.Start<HubEntry>(entries.AsSpan(labels[row].Start), lines: 4);
+        Prefetch.Start<Detail>(details.AsSpan(labels[row].Start), lines: 2);
     }
 
     public void Add(int row, int hub, Route route)
@@ -46,7 +56,7 @@ internal sealed class LabelPage(int rows)
 
     public void Trim() => Repack(checked((int)EntryCount), spareFor: _ => 0);
 
-    private static int SpareFor(Label label) => 16 + (label.Count / 4);
+    private static int SpareFor(Label label) => label.Count == 0 ? FirstSpare : LeastSpare + (label.Count / 4);
 
     /// <summary>
     /// Moves a full label to the unused end of the arrays, or, when that is gone, every label to longer ones.

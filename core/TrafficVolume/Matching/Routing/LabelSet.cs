@@ -36,6 +36,9 @@ internal sealed class LabelSet(int linkCount)
 
     public Route RouteAt(int link, int place) => PageOf(link).RouteAt(RowOf(link), place);
 
+    /// <summary>Hints that the link's nearest hubs will soon be read or added to.</summary>
+    public void Expect(int link) => PageOf(link).Expect(RowOf(link));
+
     public void Add(int link, int hub, Route route) => PageOf(link).Add(RowOf(link), hub, route);
 
     /// <summary>Gives up the spare room, about a third of the memory, once no more entries will come.</summary>

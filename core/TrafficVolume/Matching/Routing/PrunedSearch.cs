@@ -69,6 +69,8 @@ internal sealed class PrunedSearch(TurnGraph graph, LabelSet rootLabels, LabelSe
             effortToBeat[way.Link] = way.Route.Effort;
             queue.Enqueue(ways.Count, way.Route.Effort);
             ways.Add(way);
+            Prefetch.Start(farLabels[way.Link], lines: 2);
+            Prefetch.Start(graph.StepsFrom(way.Link));
         }
     }
 
