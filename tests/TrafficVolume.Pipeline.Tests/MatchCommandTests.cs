@@ -1,6 +1,8 @@
 using System.Globalization;
 using TrafficVolume.Cli;
+using TrafficVolume.Formats;
 using TrafficVolume.Network;
+using TrafficVolume.Pipeline.Paths;
 using TrafficVolume.Testing;
 
 namespace TrafficVolume.Pipeline.Tests;
@@ -64,6 +66,27 @@ public sealed class MatchCommandTests : IDisposable
 
         Assert.True(whole.Length > 800);
         Assert.Equal(whole.GroupBy(TripOf).OrderBy(trip => trip.Key).SelectMany(trip => trip), cut.GroupBy(TripOf).OrderBy(trip => trip.Key).SelectMany(trip => trip));
+    }
+
+    [Fact]
+    public async Task Files_matched_in_small_blocks_give_the_same_output()
+    {
+        foreach ((int index, var part) in Traffic(200).Chunk(1000).Index())
+        {
+            Write($"probes/{index}.csv", GpsHeader, part.Select(row => row.Text));
+        }
+
+        await MatchAsync("probes");
+        var inputs = new LooseInputs(folder["network"], folder["probes"]);
+        var (files, all) = inputs.Probes();
+        var context = new ReadContext(inputs.Settings, inputs.Settings.CreateClock(), inputs.ReadNetwork().Network);
+        using var paths = new MemoryStream();
+
+        var matching = new PathMatching(context, all, threads: 2, SilentLog.Instance) { FixesPerBlock = 100 };
+        var (totals, _) = matching.Run(files, paths, TestContext.Current.CancellationToken);
+
+        Assert.Equal(200, totals.Trips);
+        Assert.Equal(File.ReadAllBytes(folder["out.csv"]), paths.ToArray());
     }
 
     [Fact]

@@ -15,7 +15,7 @@ internal readonly record struct MatchTotals(long Trips, long MatchedTrips, long 
 
 /// <summary>
 /// Matches probe files into one CSV of paths. Several files are read twice: first to find the trips that they share, then to
-/// match them. So memory holds three files and the unfinished trips, and the output does not depend on the number of threads.
+/// match them. So memory holds one file and the unfinished trips, and the output does not depend on the number of threads.
 /// </summary>
 /// <param name="context">The network, and how to read the files.</param>
 /// <param name="folder">Every file that may be a companion of one that is read.</param>
@@ -29,46 +29,70 @@ internal sealed class PathMatching(ReadContext context, IReadOnlyList<InputFile>
     private readonly Lazy<MapMatcher> matcher = new(() => new(context.Network));
     private readonly PathCsv csv = new(context.Network);
 
+    /// <summary>A block's trips are matched in order of place, which is faster the more there are, but its paths are all held.</summary>
+    public int FixesPerBlock { get; init; } = 500_000;
+
     public (MatchTotals Totals, IReadOnlyList<FileReport> Reports) Run(IReadOnlyList<InputFile> files, Stream output, CancellationToken cancellation)
     {
         (SplitTrips split, int[] order) = Survey(files, cancellation);
         var reports = new FileReport[files.Count];
         MatchTotals totals = default;
-        TripRows[] whole = [], unwritten = [];
+        TripRows[] unwritten = [];
+        Queue<TripRows[]> unmatched = [];
         output.Write(PathCsv.Header);
-        for (int step = 0; step <= order.Length; step++)
+        for (int read = 0; read < order.Length || unmatched.Count > 0;)
         {
-            // Each step matches one file's trips while it reads the next file and writes the last one's paths.
-            TripRows[] trips = whole;
-            int[][] batches = step == 0
+            // Each step matches one block while it writes the last. With a file's last block it reads the next file.
+            TripRows[] trips = unmatched.TryDequeue(out TripRows[]? block) ? block : [];
+            int[][] batches = trips.Length == 0
                 ? []
                 : [.. matcher.Value.OrderOf(Array.ConvertAll(trips, ToMatch)).Chunk(TripsPerJob)];
             var tallies = new MatchTotals[batches.Length];
             List<Action> jobs = [() => Write(unwritten, output)];
             jobs.AddRange(batches.Select((batch, index) => (Action)(() => tallies[index] = Match(trips, batch, cancellation))));
-            if (step == 0 && threads > 1)
+            if (read == 0 && threads > 1)
             {
                 jobs.Add(() => matcher.Value.Prepare(cancellation));
             }
 
-            if (step < order.Length)
+            if (unmatched.Count == 0 && read < order.Length)
             {
-                int file = order[step];
-                jobs.Insert(0, () => whole = [.. split.CompletedBy(file, Read(files[file], out reports[file]))]);
+                log.Progress("Matching", read, order.Length);
+                int file = order[read++];
+                jobs.Insert(0, () => unmatched = new(InBlocks(split.CompletedBy(file, Read(files[file], out reports[file])))));
             }
 
             RunAll(jobs, cancellation);
             unwritten = trips;
             totals = tallies.Aggregate(totals, (sum, tally) => sum + tally);
-            log.Progress("Matching", step, order.Length);
         }
 
+        log.Progress("Matching", order.Length, order.Length);
         Write(unwritten, output);
         return (totals, reports);
     }
 
     // A vendor's own path needs no matching, even if its waypoints came with it.
     private static GpsTrip ToMatch(TripRows trip) => new(trip.Id, trip.Path.Length > 0 ? [] : trip.Fixes);
+
+    private IEnumerable<TripRows[]> InBlocks(IEnumerable<TripRows> trips)
+    {
+        List<TripRows> block = [];
+        int fixes = 0;
+        foreach (TripRows trip in trips)
+        {
+            block.Add(trip);
+            fixes += trip.Fixes.Length;
+            if (fixes >= FixesPerBlock)
+            {
+                yield return [.. block];
+                block.Clear();
+                fixes = 0;
+            }
+        }
+
+        yield return [.. block];
+    }
 
     /// <summary>Finds the split trips, and puts the files in time order so that few pieces wait for long.</summary>
     private (SplitTrips Split, int[] Order) Survey(IReadOnlyList<InputFile> files, CancellationToken cancellation)
