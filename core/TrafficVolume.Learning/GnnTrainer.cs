@@ -23,6 +23,7 @@ internal static class GnnTrainer
         IGnnMethod method = GnnMethods.For(options.Method);
         data = data.Sample();
         using var session = new TrainingSession(data, options, method);
+        TorchRuntime.MakeRoom();
         TrainingState? stored = resumeFrom is null ? null : TrainingState.Load(resumeFrom);
         bool fits = stored?.Options == options && stored.Window == data.Profile.Window && stored.LinkCount == data.Network.LinkCount
             && stored.AnchorLosses.Length == session.Set.Checks.Length;

@@ -45,6 +45,9 @@ internal static partial class TorchRuntime
 
     public static torch.Tensor TensorOf(long[] values) => Copy<long>(values, torch.ScalarType.Int64);
 
+    /// <summary>Returns the managed heap's garbage to the system. Tensors lie outside that heap, and cannot reuse its room.</summary>
+    public static void MakeRoom() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
     /// <summary>Returns to the system what the allocator has kept for reuse.</summary>
     public static void ReleaseMemory()
     {
