@@ -32,7 +32,9 @@ internal sealed class ServiceContext(ServiceStores stores, ICheckpointStore chec
     /// <summary>The bin in progress. Every earlier one is whole.</summary>
     public int CurrentBin(Study study) => study.Clock.BinOf(Time.GetUtcNow().ToUnixTimeSeconds());
 
-    public ProbeIngest IngestOf(Study study) => new(study, Stores.Work, Log, keepsRemovedFiles: true);
+    // An instance has less temporary disk than memory.
+    public ProbeIngest IngestOf(Study study) =>
+        new(study, Stores.Work, Log, keepsRemovedFiles: true) { MostHeldFixes = long.MaxValue };
 
     public async Task<Study> OpenStudyAsync(CancellationToken cancellation)
     {

@@ -47,7 +47,10 @@ internal sealed class ProbeIngest
     public long MostHeldPathBytes { get; init; } = 400 << 20;
 
     /// <summary><see cref="MatchFileAsync"/> matches a larger file in parts, so that its paths are never all in memory.</summary>
-    public int MostFixesAtOnce { get; init; } = 4_000_000;
+    public int MostFixesAtOnce { get; init; } = 1_000_000;
+
+    /// <summary>While a file is read, fixes beyond this many go to a temporary file.</summary>
+    public long MostHeldFixes { get; init; } = 4_000_000;
 
     public IngestPruning Pruning => new(study, work, catalog);
 
@@ -103,17 +106,18 @@ internal sealed class ProbeIngest
 
         try
         {
-            var read = UnmatchedFile.Read(source, sources, study.Context);
+            using var spill = new RowSpill<GpsFix>(MostHeldFixes, ScratchFile.Open);
+            var read = UnmatchedFile.Read(source, sources, study.Context, spill);
             if (read.Fixes > mostFixes)
             {
                 // Trips that lie together match fastest, and a day is then aggregated from few parts.
-                int DayOf(int trip) => study.Clock.BinOf(read.Gps[trip].Fixes[0].Time) / study.Clock.BinsPerDay;
+                int DayOf(int trip) => study.Clock.BinOf(read.StartOf(trip)) / study.Clock.BinsPerDay;
                 UnmatchedFile byPlace = read.InOrder([.. matcher.Value.OrderOf(read.Gps).OrderBy(DayOf)]);
                 return (read.Record, await parts.SplitAsync(source.Key, byPlace, mostFixes, cancellation));
             }
 
             (MatchedFile file, ProbeFileRecord record) =
-                read.Gps.Count > 0 ? read.With(Match(read.Gps, threads, cancellation)) : (read.File, read.Record);
+                read.Gps.Count > 0 ? read.With(Match([.. read.Gps], threads, cancellation)) : (read.File, read.Record);
             await readings.AddAsync(source.Key, file, record, cancellation);
             return (record, null);
         }

@@ -8,15 +8,14 @@ namespace TrafficVolume.Pipeline.Ingest;
 /// <param name="File">Its last trips are those of <paramref name="Gps"/>, in the same order, with no traversals
 /// yet.</param>
 /// <param name="Record">Its record, with no fixes counted yet.</param>
-/// <param name="Gps">The trips to match.</param>
-internal sealed record UnmatchedFile(MatchedFile File, ProbeFileRecord Record, IReadOnlyList<GpsTrip> Gps)
+/// <param name="Gps">The trips to match, which may be read from a spill.</param>
+/// <param name="Fixes">How many those trips have.</param>
+internal sealed record UnmatchedFile(MatchedFile File, ProbeFileRecord Record, IReadOnlyList<GpsTrip> Gps, long Fixes)
 {
-    public long Fixes => Gps.Sum(trip => (long)trip.Fixes.Length);
-
     /// <exception cref="InputException">The file cannot be used.</exception>
-    public static UnmatchedFile Read(ProbeSource source, ProbeSources sources, ReadContext context)
+    public static UnmatchedFile Read(ProbeSource source, ProbeSources sources, ReadContext context, RowSpill<GpsFix> spill)
     {
-        var collector = new TripCollector();
+        var collector = new TripCollector(spill);
         FileReport report = ProbeReader.Read(sources.Open(source.Name), sources.Folder, context, collector);
         IReadOnlyList<GpsTrip> gps = collector.GpsTrips;
         if (gps.Count > 0 && !context.Network.HasCoordinates)
@@ -34,8 +33,11 @@ internal sealed record UnmatchedFile(MatchedFile File, ProbeFileRecord Record, I
         {
             Companions = source.Companions.ToDictionary(companion => companion.Name, companion => companion.Version),
         };
-        return new(new(source.Name, pieces, [.. collector.Counts]), record, gps);
+        return new(new(source.Name, pieces, [.. collector.Counts]), record, gps, collector.FixCount);
     }
+
+    /// <summary>The time of a GPS trip's first fix.</summary>
+    public double StartOf(int trip) => File.Trips[File.Trips.Count - Gps.Count + trip].First;
 
     /// <summary>The same file with its GPS trips in another order, given by their indices.</summary>
     public UnmatchedFile InOrder(int[] order)
@@ -44,7 +46,7 @@ internal sealed record UnmatchedFile(MatchedFile File, ProbeFileRecord Record, I
         return this with
         {
             File = File with { Trips = [.. File.Trips.Take(given), .. order.Select(i => File.Trips[given + i])] },
-            Gps = [.. order.Select(i => Gps[i])],
+            Gps = new ListView<GpsTrip>(order.Length, i => Gps[order[i]]),
         };
     }
 

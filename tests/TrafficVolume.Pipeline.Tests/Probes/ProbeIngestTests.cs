@@ -158,6 +158,7 @@ public sealed class ProbeIngestTests : IDisposable
         new(await Study.OpenAsync(study.Study, Token), new FolderStore(study.Folder[work]), log, keepsRemovedFiles)
         {
             MostFixesAtOnce = mostFixesAtOnce,
+            MostHeldFixes = mostFixesAtOnce / 2,
         };
 
     private async Task<ProbeHistory> IngestAsync(string work = "work", bool keepsRemovedFiles = false)
