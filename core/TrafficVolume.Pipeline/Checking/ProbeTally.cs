@@ -18,7 +18,7 @@ internal sealed class ProbeTally(BinClock clock, IReadOnlySet<int> cameraLinks, 
 
     public List<ProbeCount> Counts { get; } = [];
 
-    public IReadOnlyList<GpsTrip> SampledTrips => sample.GpsTrips;
+    public IReadOnlyList<GpsTrip> SampledTrips => [.. sample.GpsTrips];
 
     public static long HourOf(double time) => (long)Math.Floor(time / 3600);
 

@@ -12,7 +12,7 @@ internal sealed class TripCollector(RowSpill<GpsFix>? spill = null) : IProbeSink
     private readonly Dictionary<string, TripVehicle> vehicles = new(StringComparer.Ordinal);
     private IReadOnlyList<MatchedTrip>? matchedTrips;
 
-    /// <summary>Each trip's fixes are in the file's order. With a spill, only one thread at a time may read them.</summary>
+    /// <summary>Each trip's fixes are in the file's order. Only one thread at a time may read the list.</summary>
     public IReadOnlyList<GpsTrip> GpsTrips => new ListView<GpsTrip>(fixes.TripCount, trip => new(fixes.IdOf(trip), fixes.RowsOf(trip)));
 
     public long FixCount => fixes.RowCount;
