@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 
-namespace TrafficVolume.Matching;
+namespace TrafficVolume.Matching.Routing;
 
 /// <summary>
 /// Asks the processor to load memory that will soon be read. A city's routes do not fit in its cache, and loads that are
